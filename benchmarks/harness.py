@@ -12,6 +12,8 @@ from typing import Any
 
 import numpy as np
 
+from frictions.core.compiled import running
+
 _ROUNDS = 3
 _LEAST_SECONDS = 0.1
 _LONG_SECONDS = 3.0  # a peer this slow is timed once
@@ -59,6 +61,7 @@ def seconds(call: Callable[[], object]) -> float:
     return elapsed / calls
 
 
+@running("compiled")
 def run(race: Race) -> dict[str, Any]:
     """Check agreement on a first call that also warms both sides, then time them in turn."""
     ours, theirs = np.asarray(race.ours(), float), np.asarray(race.theirs(), float)

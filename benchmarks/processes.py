@@ -13,6 +13,7 @@ from statistics import median
 from typing import Any
 
 from benchmarks.harness import Scale, seconds
+from frictions.core.compiled import running
 
 ROOT = Path(__file__).parent.parent
 
@@ -74,6 +75,7 @@ def peak_mb() -> float:
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024**2
 
 
+@running("compiled")
 def _measure(model: str, index: int, size: int) -> dict[str, float]:
     task = import_module(f"benchmarks.{model}").SCALES[index]
     task.prepare(task.size)()  # loads libraries and compiled code

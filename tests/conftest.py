@@ -7,6 +7,7 @@ from hypothesis.internal.conjecture import providers
 
 # Importing this before NumPy also holds linear algebra to one thread, as parallel tests need.
 import benchmarks  # noqa: F401
+from frictions.core.compiled import running
 from frictions.data import outside
 
 os.environ["MPLBACKEND"] = "Agg"
@@ -34,6 +35,13 @@ def pytest_runtest_setup(item):
         for name in mark.args:
             if not outside.available(name):
                 pytest.skip(f"needs outside data: run `frictions fetch {name}`")
+
+
+@pytest.fixture(autouse=True, scope="session")
+def _compiled():
+    """Otherwise the form that a test runs would depend on the tests before it."""
+    with running("compiled"):
+        yield
 
 
 @pytest.fixture(autouse=True)

@@ -21,7 +21,9 @@ def outer(x):
 
 
 def run(folder, **environment):
-    code = "from caller import outer; print(outer(1), sum(outer.stats.cache_hits.values()))"
+    code = (
+        "from caller import outer; print(outer(1), sum(outer.compiled.stats.cache_hits.values()))"
+    )
     kept = {name: value for name, value in os.environ.items() if name != "NUMBA_CACHE_DIR"}
     environment = kept | {"PYTHONPATH": str(folder)} | environment
     return subprocess.check_output(

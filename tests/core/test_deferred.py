@@ -1,83 +1,138 @@
-"""A first solve compiles nothing, and gives what the compiled solver gives."""
+"""A first result compiles nothing, and is what the compiled code gives."""
 
 import os
+import pickle
 import subprocess
 import sys
 from dataclasses import replace
+from importlib import import_module
 from math import exp, inf, log
 
 import numpy as np
 import pytest
 
-from frictions import cars, housing
+from frictions import WINGS, cars, drugs, housing, monte_carlo, plates, procurement, saving
 from frictions.cars.published import TWO_TYPES
-from frictions.core import deferred
+from frictions.core import compiled
+from frictions.core.compiled import kernel, running
 from tests.cars.oracles import FULL, NESTED
 from tests.housing.oracles import ladder
 
 
 @pytest.fixture
-def each_way(monkeypatch):
-    """A function's results if never compiled, compiled partway, and compiled from the start."""
+def deferring(monkeypatch):
+    """Kernels as in a new install, with no end to their allowance."""
+    monkeypatch.setattr(compiled, "_ALLOWANCE", inf)
+    monkeypatch.setattr(compiled.Kernel, "_can_wait", lambda _: True)
+    with running("either"):
+        yield
 
-    def results(function, partway):
-        monkeypatch.setattr(deferred, "_BEFORE_COMPILING", inf)
-        found = []
-        for allowance in (inf, partway, 0):
-            monkeypatch.setattr(deferred, "_spent", 0)
-            monkeypatch.setattr(deferred, "_allowance", lambda _, allowance=allowance: allowance)
-            found.append(function())
-            assert deferred._spent > partway
-        return found
+
+@pytest.fixture
+def each_way(deferring, monkeypatch):
+    """A function's results in plain Python, where the compiler is out of reach, and compiled."""
+
+    def results(function):
+        with monkeypatch.context() as patch:
+            patch.setattr(compiled.Kernel, "compiled", property(lambda k: pytest.fail(k.__name__)))
+            plain = function()
+        with running("compiled"):
+            return plain, function()
 
     return results
 
 
 @pytest.mark.parametrize("market", [TWO_TYPES, NESTED, FULL, replace(TWO_TYPES, taste_scale=0.05)])
-def test_cars_do_not_depend_on_compiling(market, each_way):
+def test_cars(market, each_way):
     def solved():
         result = cars.solve(market, [6] * len(market.cars))
         return np.concatenate([*result.prices, result.welfare, result.no_car])
 
-    *plain, compiled = each_way(solved, partway=200)
-    np.testing.assert_allclose(plain, [compiled] * 2, rtol=1e-10)
+    np.testing.assert_allclose(*each_way(solved), rtol=1e-10)
 
 
 @pytest.mark.parametrize("elasticity", [0.4, 1, 2])
 @pytest.mark.parametrize("tax", [0, 0.2])
-def test_houses_do_not_depend_on_compiling(elasticity, tax, each_way):
+def test_houses(elasticity, tax, each_way):
     def solved():
         result = housing.solve(ladder(7, elasticity, transaction_tax=tax))
         return np.r_[result.prices, result.trade_share]
 
-    *plain, compiled = each_way(solved, partway=1_000)
-    np.testing.assert_allclose(plain, [compiled] * 2, rtol=1e-12)
+    np.testing.assert_allclose(*each_way(solved), rtol=1e-12)
 
 
-def test_what_python_refuses_goes_to_the_compiled_kernel_and_writes_only_once(monkeypatch):
-    @deferred.deferred_kernel(len)
+@pytest.mark.parametrize("market", [drugs.Market(), drugs.Market(observable=True)])
+def test_drug_markets_print_alike(market, each_way):
+    plain, fast = each_way(lambda: drugs.solve(market))
+    assert repr(plain) == repr(fast)
+
+
+def test_drug_moments_and_buyers(each_way):
+    parameters = drugs.Parameters()
+    np.testing.assert_allclose(*each_way(lambda: drugs.moments(parameters)), rtol=1e-12)
+    plain, fast = each_way(lambda: drugs.simulate(parameters, 500, seed=0))
+    assert plain.equals(fast)
+
+
+def test_plates_with_weights_and_ties(each_way):
+    rng = np.random.default_rng(0)
+    (before, after), (a, b) = rng.normal(size=(2, 300)).round(1), rng.random((2, 300))
+    weights = {"before_weights": a, "after_weights": b}
+    costs = each_way(lambda: plates.transport_cost(before, after, [0, 0.1, 0.5, 9], **weights))
+    np.testing.assert_array_equal(*costs)
+
+
+def test_bids_and_their_costs(each_way):
+    def costs():
+        bids = procurement.simulate(procurement.Auction(bonus_ratio=0.9), 60, seed=0)
+        return procurement.invert_scores(bids["score"], 5)
+
+    np.testing.assert_array_equal(*each_way(costs))
+
+
+def test_inequality_with_zeros_and_ties(each_way):
+    rng = np.random.default_rng(0)
+    incomes, counties = rng.integers(0, 9, 400).astype(float), rng.integers(0, 7, 400)
+    np.testing.assert_allclose(
+        *each_way(lambda: saving.inequality(incomes, groups=counties)), rtol=1e-13
+    )
+
+
+def test_what_python_refuses_goes_to_the_compiled_kernel_and_writes_only_once(deferring):
+    @kernel(microseconds=len)
     def grow(x):
         for i in range(len(x)):
             x[i] += exp(x[i])
 
-    monkeypatch.setattr(deferred, "_spent", 0)
     grow(x := np.array([0.0, 1e4]))
     assert x.tolist() == [1, inf]
-    assert deferred.deferred_kernel(len)(lambda values: log(values[0]))(np.zeros(1)) == -inf
+    assert kernel(lambda values: log(values[0]), microseconds=len)(np.zeros(1)) == -inf
+    with pytest.raises(ZeroDivisionError):  # as when compiled, although NumPy would give inf
+        kernel(lambda values: 1 / values[0], microseconds=len)(np.zeros(1))
 
 
-@pytest.mark.parametrize(
-    "solve", ["cars.solve(cars.Market())", "housing.solve(housing.lognormal_market())"]
-)
-def test_a_new_install_compiles_nothing_at_first_and_does_once_there_is_more_work(solve, tmp_path):
-    code = f"""
-import pathlib, sys
-from frictions import cars, housing
-for repeats in (1, 200):
-    for _ in range(repeats):
-        {solve}
-    print(any(pathlib.Path(sys.argv[1]).rglob("*.nbi")))
-"""
-    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
-    printed = subprocess.check_output([sys.executable, "-c", code, tmp_path], env=environment)
-    assert printed.split() == [b"False", b"True"]
+def test_random_draws_are_always_compiled_so_that_workers_agree(deferring):
+    wrap = kernel(lambda x: x * 2**62, microseconds=abs)  # only machine integers overflow
+    assert wrap(4) == 2**64
+    assert monte_carlo(lambda rng: wrap(4), draws=2, seed=0).draws.tolist() == [0, 0]
+
+
+def test_a_kernel_travels_to_a_worker_by_name():
+    assert pickle.loads(pickle.dumps(drugs.ladder.climb)) is drugs.ladder.climb
+
+
+def loads_numba(code, folder):
+    program = f"{code}\nimport sys; print('numba' in sys.modules)"
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(folder)}
+    return subprocess.check_output([sys.executable, "-c", program], env=environment) == b"True\n"
+
+
+@pytest.mark.parametrize("wing", WINGS)
+def test_a_first_result_does_not_wait_for_numba(wing, tmp_path):
+    assert not loads_numba(import_module(f"benchmarks.{wing}").FIRST_CALL, tmp_path)
+
+
+def test_more_work_is_compiled(tmp_path):
+    code = "from frictions.procurement.shocks import between\n"
+    assert loads_numba(code + "for _ in range(9000): between(0., 1., .2, .5)", tmp_path)
+    assert any(tmp_path.rglob("*.nbi"))

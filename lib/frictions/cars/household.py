@@ -12,12 +12,11 @@ from math import exp, inf, log, log1p, nan
 from typing import NamedTuple
 
 import numpy as np
-from numba.extending import register_jitable
 from numpy.typing import NDArray
 
-from frictions.cars.numerics.grid import Grid
+from frictions.cars.numerics.grid import Grid, over_slots
 from frictions.core.checks import Floats
-from frictions.core.deferred import deferred_kernel
+from frictions.core.compiled import kernel
 
 Scales = tuple[float, float, float]
 _MOST_STEPS = 200
@@ -87,13 +86,13 @@ def long_run(grid: Grid, choices: Choices) -> tuple[Floats, Floats, Floats]:
     return log_mass[:, None], log_stock, log_held
 
 
-@register_jitable(error_model="numpy")
+@kernel(error_model="numpy")
 def _logsum(x: float, y: float, scale: float) -> float:
     """L_scale(x, y)."""
     return max(x, y) + scale * log1p(exp(-abs(x - y) / scale))
 
 
-@deferred_kernel(lambda first: 2.5 * first.size)
+@kernel(error_model="numpy", microseconds=lambda utility, *_: 25 * utility.size)
 def _bellman(
     utility: Floats, sale: Floats, outlay: Floats, outside: Floats, entry: Floats,
     survival: Floats, edges: NDArray[np.intp],
@@ -181,7 +180,7 @@ def _bellman(
                 buy[t, i] = (buy[t, i] - nests[0, j]) / age_scale + above
 
 
-@register_jitable(error_model="numpy")
+@kernel(error_model="numpy")
 def _carless(enter: float, wait: float, beta: float, sigma: float) -> tuple[float, float]:
     """The δ that solves δ = L_σ(enter, wait + βδ), and the probability n0 of waiting.
 
@@ -198,7 +197,7 @@ def _carless(enter: float, wait: float, beta: float, sigma: float) -> tuple[floa
     return value, stay
 
 
-@deferred_kernel(lambda first: 2.5 * first.size)
+@over_slots
 def _accumulate(
     log_buy: Floats, log_keep: Floats, log_survival: Floats, edges: NDArray[np.intp],
     log_mass: Floats, log_stock: Floats, log_held: Floats,

@@ -1,55 +1,98 @@
-"""Compiling the few loops that need it, with a cache on disk where one can be kept."""
+"""The few loops that need compiling, and when they are compiled.
 
-import hashlib
-from collections.abc import Callable
-from pathlib import Path
-from types import ModuleType
-from typing import Any
+Compiling takes seconds in a new install, and even loading Numba takes longer than a small market
+does in plain Python. So a kernel that says what it costs runs as plain Python, until it has done
+enough work to repay the wait. Either way the same source runs.
+"""
 
-from numba import njit
-from numba.extending import is_jitted
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from functools import cached_property, update_wrapper
+from typing import Any, Literal
 
-# For each module with kernels, a digest of its source and of all that its kernels can use.
-_DIGESTS: dict[str, str] = {}
+import numpy as np
+
+from frictions.core import compiler
+
+Function = Callable[..., Any]
+
+_ALLOWANCE = 400_000  # microseconds of plain Python, for each kernel
+_form = ContextVar("form", default="either")
 
 
-def kernel(function: Callable[..., Any] | None = None, **options: Any) -> Any:
+def kernel(
+    function: Function | None = None,
+    *,
+    microseconds: Callable[..., float] | None = None,
+    **options: Any,
+) -> Any:
     """Compile a function with Numba, as ``@kernel`` or ``@kernel(error_model="numpy")``.
 
-    Numba's own cache looks only at a function's file, and so keeps stale code after a change to a
-    helper or a constant from another file. It also refuses to start with no folder to write to.
-    Here the cache follows those changes, and without a folder the function is compiled afresh.
+    `microseconds` maps the function's arguments to roughly the time that plain Python takes. It
+    stands in for a clock, so that the same calls run in the same way on every machine. Without it,
+    the kernel is compiled at its first call. Other `options` are Numba's.
     """
     if function is None:
-        return lambda function: kernel(function, **options)
-    name = function.__qualname__
-    # Numba names the cache's files after the function.
-    function.__qualname__ = f"{name}_{_digest(function)}"
+        return lambda function: Kernel(function, microseconds, options)
+    return Kernel(function, microseconds, options)
+
+
+@contextmanager
+def running(form: Literal["plain", "compiled", "either"]) -> Iterator[None]:
+    """Run every kernel in one form. The two can differ in their last digits."""
+    token = _form.set(form)
     try:
-        compiled = njit(cache=True, **options)(function)
-    except RuntimeError:
-        compiled = njit(**options)(function)
-    function.__qualname__ = compiled.__qualname__ = name
-    return compiled
+        yield
+    finally:
+        _form.reset(token)
 
 
-def _digest(function: Callable[..., Any]) -> str:
-    source = Path(function.__code__.co_filename)
-    digest = hashlib.sha256(source.read_bytes() if source.is_file() else b"")
-    for name, value in function.__globals__.items():
-        if is_jitted(value) and value.__module__ != function.__module__:
-            digest.update(_DIGESTS.get(value.__module__, "").encode())
-        elif isinstance(value, ModuleType):
-            digest.update(_DIGESTS.get(value.__name__, "").encode())
-        elif _is_constant(value) and not name.startswith("__"):
-            digest.update(repr(value).encode())
-        elif isinstance(value, type) and issubclass(value, tuple):
-            digest.update(repr(getattr(value, "_fields", ())).encode())
-    _DIGESTS[function.__module__] = digest.hexdigest()[:12]
-    return _DIGESTS[function.__module__]
+class Kernel(compiler.Source):
+    """A function that Python and other kernels can call."""
+
+    def __init__(
+        self, function: Function, microseconds: Callable[..., float] | None, options: dict[str, Any]
+    ) -> None:
+        update_wrapper(self, function)
+        self.py_func, self.options = function, options
+        self._microseconds, self._spent = microseconds, 0.0
+
+    def __call__(self, *arguments: Any, **keywords: Any) -> Any:
+        if (form := _form.get()) == "plain":
+            return self.py_func(*arguments, **keywords)
+        if form == "either" and self._microseconds and not keywords and self._can_wait():
+            self._spent += self._microseconds(*arguments)
+            if self._spent < _ALLOWANCE:
+                return self._interpret(arguments)
+        return self.compiled(*arguments, **keywords)
+
+    def __reduce__(self) -> str:
+        return self.py_func.__qualname__  # a worker imports it, as it would any function
+
+    def _can_wait(self) -> bool:
+        """Once Numba has started, loading one more kernel from the disk costs next to nothing."""
+        return self._spent < _ALLOWANCE and not (compiler.has_started() and self._on_disk)
+
+    @cached_property
+    def _on_disk(self) -> bool:
+        return compiler.is_on_disk(self)
+
+    def _interpret(self, arguments: tuple[Any, ...]) -> Any:
+        """Try plain Python. It treats inf and NaN in its own way; so then undo it, and compile."""
+        arrays = [x for x in arguments if isinstance(x, np.ndarray) and x.flags.writeable]
+        saved = [array.copy() for array in arrays]
+        try:
+            with running("plain"), np.errstate(all="ignore", divide="raise"):
+                return _as_python(self.py_func(*arguments))
+        except (ArithmeticError, ValueError):
+            for array, before in zip(arrays, saved, strict=True):
+                array[...] = before
+        return self.compiled(*arguments)
 
 
-def _is_constant(value: object) -> bool:
-    if isinstance(value, tuple):
-        return all(map(_is_constant, value))
-    return isinstance(value, int | float | str)
+def _as_python(result: Any) -> Any:
+    """Compiled code returns Python's numbers, not NumPy's."""
+    if isinstance(result, tuple):
+        return getattr(result, "_make", tuple)(map(_as_python, result))
+    return result.item() if isinstance(result, np.generic) else result

@@ -14,6 +14,7 @@ from threadpoolctl import ThreadpoolController
 
 from frictions.core import checks, columns, labels
 from frictions.core.checks import Floats, Seed
+from frictions.core.compiled import running
 from frictions.core.errors import InputError
 from frictions.core.progress import progress_bar
 
@@ -198,8 +199,8 @@ def _run(
     task: Task, entropy: list[int], batch: range, tolerate: tuple[type[Exception], ...]
 ) -> list[Any]:
     outcomes = []
-    # Threaded linear algebra sums in another order, which would change the last digits.
-    with _thread_pools(len(sys.modules)).limit(limits=1):
+    # Threaded linear algebra, or a kernel in plain Python, would change the last digits.
+    with _thread_pools(len(sys.modules)).limit(limits=1), running("compiled"):
         for draw in batch:
             rng = np.random.default_rng(np.random.SeedSequence(entropy, spawn_key=(draw,)))
             try:

@@ -49,7 +49,7 @@ def calibrate(parameters: Parameters, *, tol: float = 1e-7, max_iter: int = 100)
     )
 
 
-@kernel(error_model="numpy")
+@kernel(error_model="numpy", microseconds=lambda _: 200)
 def smooth_peak(p: Any) -> float:
     """The q that maximises (p/c̄ − q) H(q)/q, were there no kink. Entry only rescales H."""
     log_median = log(p.price) - p.log_taste_mean
@@ -57,7 +57,7 @@ def smooth_peak(p: Any) -> float:
     return ladder.best_quality(p.price / p.cutoff_cost, 0.0, 1.0, 0.0, everyone)
 
 
-@kernel(error_model="numpy")
+@kernel(error_model="numpy", microseconds=lambda *arguments: 7 * len(arguments[-1]))
 def given_taste(
     p: Any, taste: float, peak: float, ceilings: Floats, ranks: Floats
 ) -> tuple[float, Baseline]:

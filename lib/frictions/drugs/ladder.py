@@ -53,7 +53,7 @@ def grid(steps: int) -> tuple[Floats, Floats, Floats]:
     return depths, ranks, weights / weights.sum()
 
 
-@kernel
+@kernel(microseconds=lambda *arguments: len(arguments[-1]))
 def mean_ceilings(top: float, cost_shape: float, depths: Floats, ranks: Floats) -> Floats:
     """The exact mean of p/c between each rank and the next, where `top` is p/c̄."""
     power, ceilings = 1 - 1 / cost_shape, np.empty(len(ranks) - 1)
@@ -68,7 +68,7 @@ def normal_cdf(x: float) -> float:
     return erfc(-x / sqrt(2)) / 2
 
 
-@kernel(error_model="numpy")
+@kernel(error_model="numpy", microseconds=lambda *_: 2)
 def acceptance(log_quality: float, buyers: Demand) -> tuple[float, float]:
     """H(q) and q H'(q), at or below the kink."""
     score = (log_quality - buyers.log_median) / buyers.spread
@@ -76,14 +76,15 @@ def acceptance(log_quality: float, buyers: Demand) -> tuple[float, float]:
     return normal_cdf(score) / buyers.active, density / buyers.active
 
 
-@kernel
+@kernel(microseconds=lambda *_: 2)
 def loyalty(poaching_rate: float, buyers: Demand) -> float:
     """g, the sales won by pleasing a buyer, when better sellers meet her at `poaching_rate`."""
     parting_rate = buyers.breakup_rate + poaching_rate
-    return 1 - buyers.blind + buyers.repeat_rate * buyers.breakup_rate / parting_rate**2
+    squared = parting_rate * parting_rate  # Python and Numba round a power differently
+    return 1 - buyers.blind + buyers.repeat_rate * buyers.breakup_rate / squared
 
 
-@kernel
+@kernel(microseconds=lambda *_: 200)
 def best_quality(ceiling: float, floor: float, power: float, least: float, buyers: Demand) -> float:
     """The q between `least` and the kink that maximises (k − q)(floor + H(q)) / q**power."""
     high = log(min(ceiling, buyers.kink))
@@ -99,7 +100,7 @@ def best_quality(ceiling: float, floor: float, power: float, least: float, buyer
     return exp(low)
 
 
-@kernel
+@kernel(microseconds=lambda *_: 200)
 def break_even(needed: float, honest_rate: float, buyers: Demand) -> tuple[float, float]:
     """The highest c/p at which the bottom rung earns `needed` prices a meeting, and that rung.
 
@@ -119,7 +120,7 @@ def break_even(needed: float, honest_rate: float, buyers: Demand) -> tuple[float
     return (loyal - shortfall) / (buyers.blind + loyal) / exp(high), exp(high)
 
 
-@kernel(error_model="numpy")
+@kernel(error_model="numpy", microseconds=lambda _, ceilings, *__: 4 * len(ceilings))
 def climb(
     lowest: float, ceilings: Floats, ranks: Floats, honest_rate: float, buyers: Demand
 ) -> Floats:
@@ -164,7 +165,7 @@ def climb(
     return qualities
 
 
-@kernel(error_model="numpy")
+@kernel(error_model="numpy", microseconds=lambda _, qualities, *__: 2 * len(qualities))
 def trade_value(
     reservation: float,
     qualities: Floats,

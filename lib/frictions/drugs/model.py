@@ -151,7 +151,7 @@ RECORD = np.dtype([(name, float) for name in FIELDS])
 
 def as_record(parameters: Parameters) -> Any:
     """The same fields as a NumPy record, which compiled functions can read."""
-    return np.array([tuple(vars(parameters).values())], RECORD)[0]
+    return np.array([tuple(vars(parameters).values())], (np.record, RECORD))[0]
 
 
 def require(name: str, value: object, kind: type) -> None:

@@ -58,7 +58,10 @@ def moment_values(parameters: Parameters, found: Baseline) -> Floats:
     return values
 
 
-@kernel(error_model="numpy")
+@kernel(
+    error_model="numpy",
+    microseconds=lambda p, *_: 400 * (p.meeting_rate + p.repeat_rate + p.breakup_rate + 60),
+)
 def all_moments(p: Any, found: Baseline, ranks: Floats, weights: Floats, rule: Floats) -> Floats:
     """The 14 moments at the parameters `p`, a record; NaN if no buyer is ever arrested."""
     values = np.full(14, np.nan)
@@ -88,7 +91,7 @@ def all_moments(p: Any, found: Baseline, ranks: Floats, weights: Floats, rule: F
     return values
 
 
-@kernel
+@kernel(microseconds=lambda *arguments: 5 * len(arguments[-1]))
 def matching_rates(price: float, found: Baseline, ranks: Floats, log_tastes: Floats) -> Floats:
     """b = α(1 − F(p/z)), the rate at which an unmatched buyer finds a seller worth keeping."""
     rates = np.empty(len(log_tastes))
@@ -98,14 +101,14 @@ def matching_rates(price: float, found: Baseline, ranks: Floats, log_tastes: Flo
     return rates
 
 
-@kernel
+@kernel(microseconds=lambda *_: 1)
 def taste_range(mean: float, spread: float, marginal_taste: float) -> tuple[float, float]:
     """The log tastes that cover all but a negligible share of active buyers."""
     low = max(log(marginal_taste), mean - 7 * spread)
     return low, max(low + 3 * spread, mean + 7 * spread)
 
 
-@kernel(error_model="numpy")
+@kernel(error_model="numpy", microseconds=lambda *_: 600)
 def arrested_tastes(p: Any, found: Baseline, rule: Floats) -> tuple[Floats, Floats]:
     """Quadrature nodes in ln z, and the chance of being there, active and arrested: (12)."""
     mean, spread, centre, width = p.log_taste_mean, p.log_taste_sd, -p.arrest_mean, p.arrest_sd

@@ -31,7 +31,7 @@ def nodes(sd: float, limit: float, panels: int) -> tuple[Floats, Floats]:
     return points.ravel(), chances.ravel() / chances.sum()
 
 
-@kernel
+@kernel(microseconds=lambda *_: 150)
 def between(low: float, high: float, sd: float, limit: float) -> tuple[float, float, float]:
     """The integrals of 1, w and 1/w against the density of w, from `low` to `high`."""
     if sd == 0:
@@ -54,7 +54,7 @@ def between(low: float, high: float, sd: float, limit: float) -> tuple[float, fl
     return chance, mean, inverse
 
 
-@kernel
+@kernel(microseconds=lambda cutoffs, *_: 150 * (len(cutoffs) + 1))
 def regimes(early_below: Floats, late_above: Floats, sd: float, limit: float) -> Floats:
     """`between` for many pairs of cutoffs: indexed by (early, on time, late), integrand, pair."""
     out = np.empty((3, 3, len(early_below)))

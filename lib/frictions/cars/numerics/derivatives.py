@@ -13,10 +13,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from frictions.cars.numerics.grid import Grid
+from frictions.cars.numerics.grid import Grid, over_slots
 from frictions.cars.trade import Trade
 from frictions.core.checks import Floats
-from frictions.core.deferred import deferred_kernel
 
 
 class Shifts(NamedTuple):
@@ -132,7 +131,7 @@ def _gap_by_price(now: Trade, shifts: Shifts) -> Floats:
     return change
 
 
-@deferred_kernel(lambda first: 2.5 * first.size)
+@over_slots
 def _choices(
     d_drive: Floats, d_sale: Floats, d_outlay: Floats,
     keep: Floats, age_share: Floats, car_share: Floats, log_none: Floats, log_stay: Floats,
@@ -189,7 +188,7 @@ def _choices(
             log_buy[t, i, last] += none * y * (1 / sigma - 1 / model_scale)
 
 
-@deferred_kernel(lambda first: 2.5 * first.size)
+@over_slots
 def _markets(
     odds: Floats, log_buy: Floats, by_type: Floats,
     d_resell: Floats, d_survival: Floats, d_no_car: Floats,

@@ -12,9 +12,13 @@ from numpy.typing import NDArray
 
 from frictions.cars.model import Market
 from frictions.core.checks import Floats
+from frictions.core.compiled import kernel
 from frictions.core.errors import InputError
 
 MOST_SLOTS = 2_500
+
+# Marks a kernel that passes over every type and slot of its first argument.
+over_slots = kernel(error_model="numpy", microseconds=lambda first, *_: 3 * first.size)
 
 
 class Grid:

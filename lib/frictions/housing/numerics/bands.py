@@ -6,10 +6,11 @@ import numpy as np
 
 from frictions.core.checks import Floats
 from frictions.core.compiled import kernel
-from frictions.core.deferred import deferred_kernel
 
 # For a kernel whose first argument has a row per type, and which may visit every pair of types.
-over_types = deferred_kernel(lambda rows: len(rows) * (len(rows) + 30))
+over_types = kernel(
+    error_model="numpy", microseconds=lambda rows, *_: 2 * len(rows) * (len(rows) + 30)
+)
 
 
 @kernel(error_model="numpy")

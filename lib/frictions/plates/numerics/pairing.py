@@ -27,7 +27,7 @@ def reach(point: float, bandwidth: float) -> float:
     return min(bandwidth + _ROUNDING * (abs(point) + bandwidth), _LARGEST)
 
 
-@kernel
+@kernel(microseconds=lambda x, y, _: len(x) * len(y))
 def too_far(x: Floats, y: Floats, bandwidth: float) -> NDArray[np.bool_]:
     """The cost matrix 1{abs(x − y) > d}, by point of x and point of y."""
     far = np.empty((len(x), len(y)), np.bool_)
@@ -37,7 +37,7 @@ def too_far(x: Floats, y: Floats, bandwidth: float) -> NDArray[np.bool_]:
     return far
 
 
-@kernel
+@kernel(microseconds=lambda _, a, __, b, d: (3 * a.size + 8 * a.shape[1]) * len(d) + b.size)
 def unpaired_shares(
     x: Floats, x_masses: Floats, y: Floats, y_masses: Floats, bandwidths: Floats
 ) -> Floats:
@@ -55,9 +55,10 @@ def unpaired_shares(
     counts stay whole numbers and equal distributions give exactly zero.
     """
     lines = np.zeros((len(y_masses), len(y) + 1))
-    totals = np.empty(len(x_masses))
+    totals = np.zeros(len(x_masses))
     for row in range(len(lines)):
-        totals[row] = x_masses[row].sum()
+        for i in range(len(x)):
+            totals[row] += x_masses[row, i]
         for j in range(len(y)):
             lines[row, j + 1] = lines[row, j] + y_masses[row, j]
     shares = np.empty((len(lines), len(bandwidths)))
@@ -105,7 +106,7 @@ def _windows(x: Floats, y: Floats, bandwidths: Floats) -> tuple[Positions, Posit
     return starts[1:], ends[1:]
 
 
-@kernel
+@kernel(microseconds=lambda x, _, y, *__: 4 * (len(x) + len(y)))
 def pair_off(x: Floats, x_left: Floats, y: Floats, y_left: Floats, bandwidth: float) -> Floats:
     """Rows of (x, y, mass) paired within the bandwidth. What is paired leaves x_left and y_left."""
     pairs = np.empty((len(x) + len(y), 3))

@@ -42,7 +42,7 @@ def sort(scores: Floats) -> tuple[np.ndarray, Floats]:
     return order, ranked
 
 
-@kernel
+@kernel(microseconds=lambda bits, _: len(bits))
 def _tagged(bits: np.ndarray, tag: int) -> np.ndarray:
     keys = np.empty(len(bits), np.int64)
     for j in range(len(bits)):
@@ -52,7 +52,7 @@ def _tagged(bits: np.ndarray, tag: int) -> np.ndarray:
     return keys
 
 
-@kernel
+@kernel(microseconds=lambda scores, *_: len(scores))
 def _mend(scores: Floats, order: np.ndarray, tag: int, ranked: Floats) -> bool:
     """Turn sorted keys into positions and fill `ranked`, or give up if it needs many moves."""
     for j in range(len(order)):
@@ -77,24 +77,17 @@ def rule_of_thumb(ranked: Floats) -> float:
         return (1 - part) * ranked[int(below)] + part * ranked[int(below) + 1]
 
     with np.errstate(over="ignore", invalid="ignore"):
-        sd, spread = _sd(ranked), (quartile(0.75) - quartile(0.25)) / 1.349
+        deviations = ranked - ranked.mean()
+        sd = sqrt(np.einsum("i,i", deviations, deviations) / (len(ranked) - 1))
+        spread = (quartile(0.75) - quartile(0.25)) / 1.349
     flat = ranked[(len(ranked) - 1) // 4] == ranked[-1 - (len(ranked) - 1) // 4]
     return float(1.06 * (sd if flat else np.fmin(sd, spread)) * len(ranked) ** -0.2)
 
 
-@kernel(fastmath={"reassoc"})
-def _sd(values: Floats) -> float:
-    """The sample standard deviation, without NumPy's temporary array."""
-    total = squares = 0.0
-    for j in range(len(values)):
-        total += values[j]
-    mean = total / len(values)
-    for j in range(len(values)):
-        squares += (values[j] - mean) ** 2
-    return sqrt(squares / (len(values) - 1))
-
-
-@kernel(error_model="numpy")
+@kernel(
+    error_model="numpy",
+    microseconds=lambda ranked, *_: 8 * len(ranked) + min(120 * len(ranked), 150_000),
+)
 def pseudo_costs(
     ranked: Floats, order: np.ndarray, bandwidth: float, rivals: float, scores: Floats
 ) -> None:

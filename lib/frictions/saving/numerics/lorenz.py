@@ -33,7 +33,7 @@ def sort_within_groups(
     return values, weights
 
 
-@kernel
+@kernel(microseconds=lambda values, *_: len(values))
 def _gather(
     values: Floats,
     weights: Floats,
@@ -49,7 +49,7 @@ def _gather(
         free[codes[row]] += 1
 
 
-@kernel
+@kernel(microseconds=lambda _, __, starts: (np.diff(starts).clip(max=_SMALL) ** 2).sum() / 3)
 def _sort_small_groups(values: Floats, weights: Floats, starts: Positions) -> None:
     """Sort in place. A row's position is the number of smaller values in its group."""
     old_values, old_weights, ties = np.empty(_SMALL), np.empty(_SMALL), np.empty(_SMALL, np.intp)
@@ -68,7 +68,7 @@ def _sort_small_groups(values: Floats, weights: Floats, starts: Positions) -> No
             ties[rank] += 1
 
 
-@kernel(error_model="numpy")
+@kernel(error_model="numpy", microseconds=lambda values, *_: 8 * len(values))
 def measure(values: Floats, weights: Floats, starts: Positions) -> Floats:
     """The eight indices (columns, as in `indices.INDICES`) of each sorted group (rows).
 
