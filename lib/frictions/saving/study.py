@@ -14,6 +14,7 @@ from frictions.core.resampling import Draws, monte_carlo
 from frictions.saving import describe, published
 from frictions.saving.estimate import estimate
 from frictions.saving.indices import INDICES, gini
+from frictions.saving.numerics.design import DOUBT
 from frictions.saving.panel import waves_in_order
 from frictions.saving.regressions import counties, county_regression, difference_in_differences, mpc
 from frictions.saving.results import Fit, Table, noted
@@ -208,7 +209,7 @@ def _unequal_counties(data: pd.DataFrame, weights: str | None) -> Table:
             fits += pair
     frame = pd.DataFrame.from_dict(table, orient="index", columns=published.TABLE_A7.columns)
     notes = [f"{index} is undefined where incomes are zero or negative." for index in undefined]
-    if any("too seldom" in "".join(fit.notes[1:]) for fit in fits):
+    if any(DOUBT in "".join(fit.notes[1:]) for fit in fits):
         notes.append(
             "Some provinces count for far more than others; see county_regression's notes."
         )
@@ -223,7 +224,7 @@ def _stack(
     if errors:
         frame["se"] = [error[stressed] for error in errors]
     frame["nobs"] = [fit.nobs for fit in fits.values()]
-    doubted = [label for label, fit in fits.items() if "too seldom" in "".join(fit.notes)]
+    doubted = [label for label, fit in fits.items() if DOUBT in "".join(fit.notes)]
     note = f"Few clusters count, so intervals may cover too seldom, in: {'; '.join(doubted)}."
     return _combine(frame, fits.values(), data, weights, *([note] if doubted else []))
 

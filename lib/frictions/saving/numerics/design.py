@@ -15,6 +15,7 @@ from frictions.saving.sample import Codes, Sample, codes, expand
 _MOST_CELLS = 100_000_000
 _MOST_DUMMIES = 1_000
 _FEW_CLUSTERS, _VERY_FEW_CLUSTERS, _VERY_FEW_IN_EFFECT = 50, 20, 15
+DOUBT = "cover too seldom"  # marks the notes that a table of several fits must pass on
 
 
 @dataclass(frozen=True, eq=False)
@@ -185,7 +186,7 @@ def caution(clusters: int) -> str:
     if clusters >= _FEW_CLUSTERS:
         return ""
     note = f" With so few, a 95% interval is {stdtrit(clusters - 1, 0.975):.2f} errors each way"
-    return note + (", and may still cover too seldom." if clusters < _VERY_FEW_CLUSTERS else ".")
+    return note + (f", and may still {DOUBT}." if clusters < _VERY_FEW_CLUSTERS else ".")
 
 
 def uneven(design: Design, coefficients: int) -> tuple[str, ...]:
@@ -197,7 +198,7 @@ def uneven(design: Design, coefficients: int) -> tuple[str, ...]:
     units = "rows" if design.clusters is None else "clusters"
     return (
         f"Some {units} count for far more than others: an estimate rests in effect on only "
-        f"{count:.0f} of them, so its interval may cover too seldom.",
+        f"{count:.0f} of them, so its interval may {DOUBT}.",
     )
 
 
