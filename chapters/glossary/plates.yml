@@ -1,4 +1,4 @@
-bandwidth: In a transport cost, the longest move that is not counted. Ignoring short moves removes most sampling noise.
+bandwidth: In a transport cost, the longest move that is not counted. Ignoring short moves removes most sampling noise. In a kernel estimate, the width of the kernel.
 Coase theorem: If trade costs nothing, goods end with those who value them most, whoever had them at first.
 difference-in-transports: The transport cost from before to after in a treated group, less the same cost in a control group. Under equal displacement it is a lower bound on the share of the treated group whose outcome the treatment changed.
 duality: Every linear programme has a partner problem, its dual, whose unknowns are prices of the constraints. The two have the same optimal value.

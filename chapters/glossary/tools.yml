@@ -18,6 +18,6 @@ Newton-Kantorovich iteration: Newton's method applied to a Bellman equation. Eac
 overidentification test: A test of whether a model fits more moments than it has parameters, based on the minimised GMM criterion. Also called the J test.
 quadratic convergence: Convergence in which each error is at most a constant times the square of the one before, so that the number of correct digits about doubles at each step.
 sandwich formula: The variance of an estimator, written as the covariance of its moments or scores between two copies of the matrix that turns their errors into errors in the parameters.
-score: The derivative of one observation's log likelihood with respect to the parameters.
+score: The derivative of one observation's log likelihood with respect to the parameters. In a scoring auction, the number by which bids are ranked.
 taste shock: A random part of an option's value, which the person choosing sees and the researcher does not.
 value function iteration: Solving a Bellman equation by putting a guess into its right-hand side, and using the result as the next guess.
