@@ -53,6 +53,7 @@ sphinx:
     autodoc_member_order: bysource
     autodoc_preserve_defaults: true
     napoleon_custom_sections: [[Attributes, params_style]]
+    napoleon_attr_annotations: false
     napoleon_use_param: false
     napoleon_use_rtype: false
     toc_object_entries: false
@@ -62,13 +63,15 @@ sphinx:
       navbar_persistent: []
       pygments_light_style: a11y-high-contrast-light
       pygments_dark_style: a11y-high-contrast-dark
-    latex_additional_files: [tools/bbm.sty]
+    latex_additional_files: [tools/bbm.sty, tools/paper.sty]
     latex_use_xindy: false
     latex_domain_indices: false
     latex_elements:
       figure_align: H
       extraclassoptions: openany,oneside
       printindex: ""
+      fncychap: ""
+      preamble: \usepackage{paper}
       # Chapters alone in the contents.
       tableofcontents: \setcounter{tocdepth}{0}\sphinxtableofcontents
-      sphinxsetup: verbatimforcewraps=true
+      sphinxsetup: verbatimforcewraps=true,verbatimhintsturnover=false

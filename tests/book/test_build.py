@@ -1,6 +1,7 @@
 """The build itself, on a book of one small chapter with the real configuration."""
 
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -28,10 +29,12 @@ The answer is {eval}`answer`.
 """
 
 
-def build(book, library, address="", **variables):
+def build(book, library, address="", builder="html", **variables):
     settings = yaml.safe_load((ROOT / "_config.yml").read_text())
     settings["repository"]["url"] = address
     settings["sphinx"]["local_extensions"] = {"tools.book": str(ROOT)}
+    styles = settings["sphinx"]["config"]["latex_additional_files"]
+    styles[:] = [str(ROOT / style) for style in styles]
     (book / "_config.yml").write_text(yaml.safe_dump(settings))
     (book / "library.py").write_text(library)
     tools = Path(sys.executable).parent
@@ -39,6 +42,7 @@ def build(book, library, address="", **variables):
     environment |= {"FRICTIONS_REPOSITORY": "", "FRICTIONS_SITE": "", "FRICTIONS_REQUIRE_DATA": ""}
     environment |= variables
     command = [tools / "jupyter-book", "build", book, "--all", "-W", "--keep-going"]
+    command += ["--builder", builder]
     return subprocess.run(command, env=os.environ | environment, capture_output=True, text=True)
 
 
@@ -57,12 +61,12 @@ def test_a_rebuild_follows_the_library_and_the_repository_setting(book):
     assert "The answer is 1." in page.read_text()
     assert "mybinder" not in page.read_text()
 
-    assert build(book, "answer = 22", "https://github.com/example/course").returncode == 0
-    assert "The answer is 22." in page.read_text()
+    assert build(book, "answer = -22", "https://github.com/example/course").returncode == 0
+    assert "The answer is −22." in page.read_text()
     assert "gh/example/course/notebooks?urlpath=lab/tree/chapters/one.ipynb" in page.read_text()
     assert "github/example/course/blob/notebooks/chapters/one.ipynb" in page.read_text()
     notebook = (book / "_build/html/_sources/chapters/one.ipynb").read_text()
-    assert "The answer is 22." in notebook
+    assert "The answer is −22." in notebook
     assert "https://example.github.io/course/frictions-" in notebook
 
 
@@ -118,3 +122,51 @@ def test_pdf_names_the_missing_packages(monkeypatch, capsys):
     monkeypatch.setenv("PATH", "")
     assert pdf.main() == 1
     assert "apt-get install texlive-xetex latexmk" in capsys.readouterr().err
+
+
+EXERCISE = """
+```{code-cell} ipython3
+import frictions
+frictions.slider(lambda a, ax: ax.plot([0, a]), [1, 2], label="Slope", alt="A line.", start=1)
+```
+
+```{prf:theorem}
+:label: truth
+It holds.
+```
+
+```{exercise}
+:label: first
+Add one.
+```
+
+```{solution} first
+It is two.
+```
+
+| Command | Does |
+|---|---|
+| `make notebooks` | WORDS |
+| | Nothing |
+""".replace("WORDS", "a word " * 40)
+
+
+def test_the_pdf_has_what_the_site_shows_by_folds_links_and_sliders(book):
+    (book / "chapters" / "one.md").write_text(CHAPTER.replace("A chapter", "Rust's") + EXERCISE)
+    (book / "chapters" / "two.md").write_text("# Later\n\nRecall {numref}`first`.\n")
+    (book / "index.md").write_text("# The book\n")
+    (book / "_toc.yml").write_text(
+        "format: jb-book\nroot: index\noptions: {numbered: true}\n"
+        "chapters: [{file: chapters/one}, {file: chapters/two}]"
+    )
+    result = build(book, "answer = 1", builder="latex")
+    assert result.returncode == 0, result.stdout + result.stderr
+    tex = (book / "_build" / "latex" / "markets-with-frictions.tex").read_text()
+    assert "Slope: 2." in tex
+    assert "Theorem 1.1" in tex
+    assert r"\hyperref[exercise:first]{Exercise 1.1}" in tex
+    assert r"\label{exercise:first}" in tex
+    order = ["Add one.", r"\pageref{sol:0}", "Recall", r"\label{sol:0}", "It is two."]
+    assert sorted(order, key=tex.index) == order
+    command, whole = map(int, re.search(r"\\X\{(\d+)\}\{(\d+)\}", tex).groups())
+    assert 0.14 < command / whole < 0.3  # room for its longest word, and not half of the page

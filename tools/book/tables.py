@@ -15,28 +15,21 @@ from sphinx.transforms import SphinxTransform
 # As in Pandoc, so that "$5 to $10" is no formula.
 _MATHS = re.compile(r"\$(?=\S)([^$]+)(?<=\S)\$(?!\d)")
 _NUMBER = re.compile(r"[^A-Za-z]*(e[-+]\d+|[A-Za-z]{1,3})?[^A-Za-z]*")
-_LONG_CELL = 24  # characters, beyond which a column wraps in the PDF
-_PAGE_WIDTH = 85
 
 
 def table(head: Sequence[Sequence[str]], body: Sequence[Sequence[str]], stubs: int) -> nodes.table:
     """A table from rows of text. The first `stubs` columns name the rows."""
     columns = list(zip(*body, strict=True)) or [()] * len(head[0])
     numeric = [all(_NUMBER.fullmatch(text) for text in column) for column in columns]
-    widths = []
-    for place, column in enumerate(columns):
-        words = [word for row in head for word in row[place].split()]
-        widths.append(min(max(map(len, [*column, *words, "..."])), _LONG_CELL) + 3)
-    whole = sum(max(map(len, column)) + 3 for column in zip(*head, *body, strict=True))
     group = nodes.tgroup(cols=len(columns))
-    group += [nodes.colspec(colwidth=w, stub=place < stubs) for place, w in enumerate(widths)]
+    group += [nodes.colspec(colwidth=1, stub=place < stubs) for place in range(len(columns))]
     for part, rows in ((nodes.thead(), head), (nodes.tbody(), body)):
         for row in rows:
             sides = [["number"] if place >= stubs and n else [] for place, n in enumerate(numeric)]
             part += nodes.row("", *map(_entry, row, sides))
         if rows:
             group += part
-    return nodes.table("", group, classes=["computed"], wraps=whole > _PAGE_WIDTH)
+    return nodes.table("", group, classes=["computed"])
 
 
 def _entry(text: str, classes: list[str]) -> nodes.entry:
@@ -100,14 +93,6 @@ class Tables(SphinxTransform):
         bundle.parent.replace(bundle, [*above, *tables, *below])
 
 
-def _fit_to_paper(app: Sphinx, doctree: nodes.document, page: str) -> None:
-    if app.builder.format == "latex":
-        for each in doctree.findall(nodes.table):
-            if each.get("wraps"):
-                each["classes"].append("colwidths-given")
-
-
 def setup(app: Sphinx) -> dict[str, Any]:
     app.add_transform(Tables)
-    app.connect("doctree-resolved", _fit_to_paper)
     return {"parallel_read_safe": True}

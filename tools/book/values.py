@@ -1,5 +1,6 @@
-"""The ``{eval}`` role, which quotes a computed value as plain text and remembers it."""
+"""The ``{eval}`` role, which quotes a computed value as plain text."""
 
+import re
 from ast import literal_eval
 from typing import Any
 
@@ -8,6 +9,8 @@ from myst_nb.core.variables import RetrievalError
 from myst_nb.ext.eval import eval_warning, retrieve_eval_data
 from sphinx.application import Sphinx
 from sphinx.util.docutils import SphinxRole
+
+_MINUS = re.compile(r"(?<![^\s(\[])-(?=[$\d])")  # Python prints a hyphen
 
 
 class Value(SphinxRole):
@@ -20,8 +23,7 @@ class Value(SphinxRole):
         except RetrievalError as error:
             return [], [eval_warning(f"{self.text}: {error}", document, self.lineno)]
         text = literal_eval(str(shown.data["text/plain"]))
-        self.env.metadata[self.env.docname].setdefault("values", []).append((self.text, text))
-        return [nodes.Text(text)], []
+        return [nodes.Text(_MINUS.sub("−", text))], []
 
 
 def setup(app: Sphinx) -> dict[str, Any]:

@@ -1,5 +1,7 @@
 """The replication appendix, from the ledger: a page of verdicts, and a page for each paper."""
 
+import re
+
 from sphinx.errors import ExtensionError
 
 from frictions import WINGS, replication
@@ -15,6 +17,7 @@ NAMES = {
     "saving": "Household saving",
     "procurement": "Highway procurement",
 }
+_MINUS = re.compile(r"^-(?=\d)")  # a line may break after a hyphen
 _FOLDS = {
     "reproduced": "Results that we reproduce",
     "differs": "Results for which we get another answer",
@@ -92,7 +95,7 @@ def _ledger(rows: list[Row]) -> str:
     notes = number_notes(rows)
     header = ["Where", "Quantity", "Published", "Ours", "Tolerance", "Status", "Note"]
     widths = [13, 33, 14, 13, 12, 13, 7]
-    lines = [cells(row, notes) for row in rows]
+    lines = [[_MINUS.sub("−", cell) for cell in cells(row, notes)] for row in rows]
     # A column that is empty, or that only repeats the fold's title, is left out.
     hidden = {4} if not any(line[4] for line in lines) else set()
     hidden |= {5} if rows[0].kind == "model" else set()

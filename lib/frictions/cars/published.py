@@ -6,18 +6,23 @@ import pandas as pd
 
 from frictions.cars.model import Car, Consumer, Market
 
+#: The second car of the examples. The first is ``Car()``.
 LUXURY = Car(new_price=260, scrap_price=5, utility=65, decay=4.75)
 RICH, POOR = Consumer(share=0.5, money=1.0), Consumer(share=0.5, money=1.75)
 
+#: One car, and one type of household.
 ONE_TYPE = Market()
+#: One car, with rich and poor households.
 TWO_TYPES = Market(consumers=(RICH, POOR))
+#: The same, with a high fixed cost of a purchase.
 HIGH_COSTS = replace(TWO_TYPES, fixed_cost=10)
+#: The normal and the luxury car, with rich and poor households.
 TWO_CARS = replace(TWO_TYPES, cars=(Car(), LUXURY))
 
-# The working paper's marginal costs, in the merger example.
+#: The working paper's marginal costs, in the merger example.
 MARGINAL_COSTS = (150.0, 170.0)
 
-# Denmark before and after the reform. Driving and CO2 are per household and year.
+#: Denmark before and after the reform. Driving and CO2 are per household and year.
 REFORM = pd.DataFrame(
     {
         "before": [100, 13, 21, 92, 84, 15_700, 2.65],
@@ -34,8 +39,8 @@ REFORM = pd.DataFrame(
     ],
 )
 
-# More of the reform, from the working paper: revenue before it, the poor's cars before it (as
-# shares of all households), and each type's gain, which is weighted by the type's share.
+#: More of the reform, from the working paper: revenue before it, the poor's cars before it (as
+#: shares of all households), and each type's gain, which is weighted by the type's share.
 REFORM_DETAILS = pd.Series(
     {
         "revenue before (DKK)": 18_016,
@@ -48,7 +53,7 @@ REFORM_DETAILS = pd.Series(
     dtype=float,
 )
 
-# The two slides "Analysis of a merger to monopoly". The paper's cars 1 and 2 are our 0 and 1.
+#: The two slides "Analysis of a merger to monopoly". The paper's cars 1 and 2 are our 0 and 1.
 MERGER = pd.DataFrame(
     {
         "duopoly": [151.84, 186.27, 0.9, 6.7, 15, 18, 0.3, 1.11, 74.48, 75.59],

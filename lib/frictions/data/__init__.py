@@ -18,6 +18,7 @@ _HOMES = {
     "consumer_spending": "spending",
     "danish_counts": "denmark",
     "danish_estimates": "denmark",
+    "danish_scrappings": "denmark",
     "family_saving": "households",
     "fetch": "download",
     "household_wealth": "households",

@@ -36,7 +36,8 @@ def _beside(row: Row) -> str:
     if row.computed is None:
         return "-"
     if row.status == "reproduced" and 0 < row.tolerance < 1e-4 * abs(row.computed):
-        return f"{row.computed:,.{min(max(0, ceil(-log10(row.tolerance))), 8)}f}"
+        digits = min(max(0, ceil(-log10(row.tolerance))), 8)
+        return f"{round(row.computed, digits):,.12g}"
     return readable(row.computed)
 
 

@@ -26,7 +26,7 @@ def quantile_regression(
     y, X
         The outcome and the regressors, matched by position. No constant is added.
     quantile
-        q. The default gives the median regression.
+        The quantile q. The default gives the median regression.
     weights
         w, one sampling weight for each row. They are scaled to a mean of one.
     tol
