@@ -4,7 +4,7 @@ READY := .venv/.ready
 UV := uv==0.13.15
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
-.PHONY: book test lock clean preview bench coverage pdf lab data notebooks colab versions
+.PHONY: book test test-slow lock clean preview bench coverage pdf lab data notebooks colab versions
 
 # Every chapter is executed on every build, so a change in lib/ cannot go unnoticed.
 book: $(READY)
@@ -23,7 +23,12 @@ test: $(READY)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(BIN)/pytest -n 2
+	$(BIN)/pytest -n 2 -m "not slow"
+	@echo "Left out: the built site, the wheel and the grading of real sets. Run make test-slow."
+
+# These read the built site, so run make book first.
+test-slow: $(READY)
+	$(BIN)/pytest -n 2 -m slow
 
 bench: $(READY)
 	$(BIN)/python -m benchmarks
@@ -65,4 +70,5 @@ $(BIN)/uv:
 
 $(READY): requirements.lock pyproject.toml | $(BIN)/uv
 	$(BIN)/uv pip install --quiet --python $(BIN)/python --compile-bytecode -r requirements.lock -e .
+	$(BIN)/python -m compileall -q lib
 	touch $@

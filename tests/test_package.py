@@ -73,6 +73,7 @@ def needed_by(lines, found):
     return found
 
 
+@pytest.mark.slow
 def test_the_wheel_replicates_outside_the_checkout_without_any_extra(tmp_path):
     build = [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path]
     subprocess.run(build, cwd=ROOT, check=True, capture_output=True)

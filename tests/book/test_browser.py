@@ -11,6 +11,8 @@ from playwright.sync_api import expect
 from frictions import WINGS
 from tests.book.contents import PAGES, source, was_run
 
+pytestmark = pytest.mark.slow
+
 # Elements that stick out of the screen, and are not inside a box that scrolls.
 OVERFLOWING = """() => [...document.querySelectorAll('.bd-article *')].filter(element => {
     if (element.getBoundingClientRect().right <= innerWidth + 1) return false;

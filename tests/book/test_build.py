@@ -127,6 +127,8 @@ def test_pdf_names_the_missing_packages(monkeypatch, capsys):
 EXERCISE = """
 ```{code-cell} ipython3
 import frictions
+
+pytestmark = pytest.mark.slow
 frictions.slider(lambda a, ax: ax.plot([0, a]), [1, 2], label="Slope", alt="A line.", start=1)
 ```
 

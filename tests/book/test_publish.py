@@ -16,6 +16,8 @@ from playwright.sync_api import expect
 from tests.book.contents import NOTEBOOKS, ROOT, SETS, was_run
 from tools.publish import address, binder, branch, lab
 
+pytestmark = pytest.mark.slow
+
 CHAPTER = "chapters/plates/prices"
 
 

@@ -12,6 +12,8 @@ from frictions import slider
 from tests.course.helpers import ROOT, TAX
 from tools.browser import find_chromium, open_browser
 
+pytestmark = pytest.mark.slow
+
 TOC = """\
 format: jb-book
 root: index

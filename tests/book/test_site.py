@@ -17,6 +17,8 @@ from tools.book.slides import deck_of
 from tools.pages import glossary
 from tools.publish.address import WHEEL
 
+pytestmark = pytest.mark.slow
+
 
 @cache
 def parsed(path):

@@ -96,6 +96,7 @@ def test_a_damaged_file_leaves_results_and_no_zero(root, damaged):
     assert "score" not in report(root)
 
 
+@pytest.mark.slow
 def test_otter_can_still_rehearse_the_zip(exported, root):
     otter = pytest.importorskip("otter.run")
     (root / "results").mkdir()

@@ -43,6 +43,7 @@ def test_a_set_keeps_its_parameters_and_questions(released, name):
 
 @pytest.mark.parametrize("edition", ["old", "new"])
 @pytest.mark.parametrize("name", WINGS)
+@pytest.mark.slow
 def test_right_answers_earn_full_marks(released, tmp_path, name, edition):
     """One student leaves their code in. The other types over it the numbers that 0.1.0 gave."""
     old, work = read(released / f"{name}.md"), tmp_path / "work"

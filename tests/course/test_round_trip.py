@@ -23,6 +23,7 @@ def cells(path, site):
 
 
 @pytest.mark.parametrize("site", SITES, ids=lambda site: type(site).__name__)
+@pytest.mark.slow
 def test_two_commands_and_one_sheet(site, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("FRICTIONS_SECRET", "blue kettle")

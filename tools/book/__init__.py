@@ -14,6 +14,7 @@ def setup(app: Sphinx) -> dict[str, Any]:
     # Kernels inherit these. The book's matrices are too small to gain from threads.
     os.environ.update(FRICTIONS_PROGRESS="0", OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
     os.environ.pop("MPLBACKEND", None)  # any backend but the notebook's would show no figures
+    os.environ["PYTHONSTARTUP"] = str(Path(__file__).parents[1] / "kernel_startup.py")
     # Pages are trees of many long-lived nodes, which Python would search for garbage too often.
     gc.set_threshold(100_000)
     app.connect("config-inited", _find_bibliographies, priority=100)
