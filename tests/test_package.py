@@ -54,6 +54,13 @@ def test_public_names_exist_and_are_documented(name):
     assert [member for member in package.__all__ if not getattr(package, member).__doc__] == []
 
 
+@pytest.mark.parametrize("wing", frictions.WINGS)
+def test_a_wings_guide_names_each_of_its_files(wing):
+    package = import_module(f"frictions.{wing}")
+    files = {path.stem for path in Path(package.__file__).parent.glob("[!_]*.py")}
+    assert files - set(re.findall(r"\w+", package.__doc__)) == set()
+
+
 def test_the_lock_satisfies_the_declared_dependencies():
     pins = re.findall(r"^(\S+)==(\S+)", (ROOT / "requirements.lock").read_text(), re.MULTILINE)
     extras = [line for lines in PROJECT["optional-dependencies"].values() for line in lines]

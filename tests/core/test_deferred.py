@@ -1,5 +1,6 @@
 """A first result compiles nothing, and is what the compiled code gives."""
 
+import gc
 import os
 import pickle
 import subprocess
@@ -13,7 +14,7 @@ import pytest
 
 from frictions import WINGS, cars, drugs, housing, monte_carlo, plates, procurement, saving
 from frictions.cars.published import TWO_TYPES
-from frictions.core import compiled
+from frictions.core import compiled, compiler
 from frictions.core.compiled import kernel, running
 from tests.cars.oracles import FULL, NESTED
 from tests.housing.oracles import ladder
@@ -23,7 +24,10 @@ from tests.housing.oracles import ladder
 def deferring(monkeypatch):
     """Kernels as in a new install, with no end to their allowance."""
     monkeypatch.setattr(compiled, "_ALLOWANCE", inf)
-    monkeypatch.setattr(compiled.Kernel, "_can_wait", lambda _: True)
+    monkeypatch.setattr(compiler, "is_at_hand", lambda _: False)
+    for each in gc.get_objects():
+        if type(each) is compiled.Kernel:
+            monkeypatch.setattr(each, "_spent", 0.0)
     with running("either"):
         yield
 
@@ -130,6 +134,11 @@ def loads_numba(code, folder):
 @pytest.mark.parametrize("wing", WINGS)
 def test_a_first_result_does_not_wait_for_numba(wing, tmp_path):
     assert not loads_numba(import_module(f"benchmarks.{wing}").FIRST_CALL, tmp_path)
+
+
+def test_a_users_compiled_code_can_call_a_kernel(tmp_path):
+    code = "from numba import njit\nfrom frictions.drugs.ladder import normal_cdf\n"
+    assert loads_numba(code + "assert njit(lambda x: 2 * normal_cdf(x))(0.0) == 1", tmp_path)
 
 
 def test_more_work_is_compiled(tmp_path):

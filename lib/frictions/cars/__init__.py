@@ -13,7 +13,8 @@ Each later chapter adds a few files:
   policy.py (the experiments that change them) and calibration.py.
 - Estimation: simulate.py, likelihood.py, estimate.py and study.py. Denmark: danish.py.
 
-numerics/ holds derivatives, searches and the layout of arrays. The economics reads without it.
+published.py has the paper's markets and figures, and plots.py draws. numerics/ holds derivatives,
+searches and the layout of arrays. The economics reads without it.
 """
 
 import sys

@@ -8,7 +8,8 @@ enough work to repay the wait. Either way the same source runs.
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from functools import cached_property, update_wrapper
+from functools import update_wrapper
+from math import inf
 from typing import Any, Literal
 
 import numpy as np
@@ -61,22 +62,14 @@ class Kernel(compiler.Source):
     def __call__(self, *arguments: Any, **keywords: Any) -> Any:
         if (form := _form.get()) == "plain":
             return self.py_func(*arguments, **keywords)
-        if form == "either" and self._microseconds and not keywords and self._can_wait():
-            self._spent += self._microseconds(*arguments)
+        if form == "either" and self._microseconds and not keywords and self._spent < _ALLOWANCE:
+            self._spent += inf if compiler.is_at_hand(self) else self._microseconds(*arguments)
             if self._spent < _ALLOWANCE:
                 return self._interpret(arguments)
         return self.compiled(*arguments, **keywords)
 
     def __reduce__(self) -> str:
         return self.py_func.__qualname__  # a worker imports it, as it would any function
-
-    def _can_wait(self) -> bool:
-        """Once Numba has started, loading one more kernel from the disk costs next to nothing."""
-        return self._spent < _ALLOWANCE and not (compiler.has_started() and self._on_disk)
-
-    @cached_property
-    def _on_disk(self) -> bool:
-        return compiler.is_on_disk(self)
 
     def _interpret(self, arguments: tuple[Any, ...]) -> Any:
         """Try plain Python. It treats inf and NaN in its own way; so then undo it, and compile."""

@@ -32,25 +32,28 @@ class Source:
         finally:
             function.__qualname__ = name
 
+    @property
+    def _numba_type_(self) -> Any:
+        """Compiled code that calls this function, ours or a user's, sees its compiled form."""
+        return self.compiled._numba_type_
 
-def has_started() -> bool:
-    """Whether Numba has been loaded for some kernel."""
-    return bool(_start.cache_info().currsize)
+
+def is_at_hand(source: Source) -> bool:
+    """Whether the compiled form costs next to nothing: Numba is running, and has it already."""
+    started = bool(_start.cache_info().currsize)
+    return started and bool(source.compiled.signatures or _is_on_disk(source))
 
 
-def is_on_disk(source: Source) -> bool:
-    """Whether some process has already compiled this function, as it now is."""
+@cache
+def _is_on_disk(source: Source) -> bool:
     folder = source.compiled.stats.cache_path
     return folder is not None and any(Path(folder).glob(f"*.{_name_on_disk(source)}-*.nbi"))
 
 
 @cache
 def _start() -> Any:
-    from numba import njit, typeof
-    from numba.extending import typeof_impl
+    from numba import njit
 
-    # One kernel that calls another sees its compiled form.
-    typeof_impl.register(Source)(lambda source, _: typeof(source.compiled))
     return njit
 
 

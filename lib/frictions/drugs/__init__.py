@@ -12,7 +12,8 @@ Read ``model.py`` first. The other files go with the chapters:
 - Identification: ``identification.py``, ``intervals.py``.
 - Enforcement: ``policy.py``, ``surplus.py``.
 
-``numerics/`` holds the global search and the tuned loops, which a student need not read.
+``published.py`` has the paper's tables, and ``plots.py`` draws. ``numerics/`` holds the global
+search and the tuned loops, which a student need not read.
 """
 
 from frictions.drugs import plots, published

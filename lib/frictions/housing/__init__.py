@@ -11,7 +11,8 @@ Read ``model`` first. Then, by chapter:
   ``shortcuts`` for the paper's approximations.
 - The cost of a transaction tax: ``welfare``, ``policy``, ``duty`` and ``diagnostics``.
 
-The folder ``numerics`` holds the compiled loops and the searches; the economics does not need it.
+``published`` has the paper's figures, and ``plots`` draws. The folder ``numerics`` holds the
+compiled loops and the searches; the economics does not need it.
 """
 
 from frictions.housing import diagnostics, plots, published

@@ -11,7 +11,8 @@ Read ``transport.py`` first. Each chapter has its files:
 - Prices and transaction costs: ``model.py``, ``equilibrium.py``, ``bounds.py`` and ``policy.py``.
 - Beijing and Tianjin: ``study.py``, with the paper's tables in ``published.py``.
 
-``distribution.py`` reads a table of sales. You need not read ``numerics/``, which makes these fast.
+``distribution.py`` reads a table of sales, and ``plots.py`` draws. You need not read ``numerics/``,
+which makes these fast.
 """
 
 from frictions.plates import plots, published

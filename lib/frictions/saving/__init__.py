@@ -9,7 +9,8 @@ public, so `simulate` makes a synthetic one; the estimators take any survey.
 - Who is constrained: `estimate`, `panel`, `regressions`.
 - Do unequal places save more: `indices`, `regressions`.
 
-`sample` decides which rows can be used, and `numerics` holds the solvers, which need not be read.
+`sample` decides which rows can be used, and `results` holds the fits and their notes. `published`
+has the paper's tables, and `plots` draws. `numerics` holds the solvers, which need not be read.
 """
 
 from frictions.saving import plots, published
