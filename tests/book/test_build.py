@@ -15,6 +15,8 @@ from tests.book.contents import ROOT
 from tools import pdf
 from tools.book.parallel import can_take_over
 
+pytestmark = pytest.mark.slow
+
 CHAPTER = """---
 jupytext: {text_representation: {extension: .md, format_name: myst}}
 kernelspec: {display_name: Python 3, language: python, name: python3}
@@ -127,8 +129,6 @@ def test_pdf_names_the_missing_packages(monkeypatch, capsys):
 EXERCISE = """
 ```{code-cell} ipython3
 import frictions
-
-pytestmark = pytest.mark.slow
 frictions.slider(lambda a, ax: ax.plot([0, a]), [1, 2], label="Slope", alt="A line.", start=1)
 ```
 

@@ -29,8 +29,10 @@ def _fields(app: Sphinx, kind: str, name: str, obj: Any, *_: Any) -> tuple[str, 
         if field.kind == field.KEYWORD_ONLY and "*" not in shown:
             shown.append("*")
         default = "" if field.default is field.empty else f"={field.default!r}"
+        if len(default) > _LONGEST_DEFAULT or default == "=<factory>":
+            default = "=..."
         if not field.name.startswith("_"):
-            shown.append(field.name + (default if len(default) <= _LONGEST_DEFAULT else "=..."))
+            shown.append(field.name + default)
     return f"({', '.join(shown)})", None
 
 

@@ -52,9 +52,8 @@ def _gather_solutions(doctree: nodes.document) -> None:
         doctree += latex(r"\chapter{Solutions to the exercises}")
     for number, solution in enumerate(solutions):
         title, *body = solution.children
-        exercises[solution["target_label"]] += nodes.paragraph(
-            "", "", latex(rf"\emph{{Solution on page \pageref{{sol:{number}}}.}}")
-        )
+        where = rf"\par\nopagebreak\emph{{Solution on page \pageref{{sol:{number}}}.}}"
+        exercises[solution["target_label"]] += latex(where)
         # Labels and links are prefixed with the page that they stand in.
         page = addnodes.start_of_file(docname=solution.get("page", doctree["docname"]))
         solution.parent.remove(solution)

@@ -24,7 +24,7 @@ def _resolve(app: Sphinx, doctree: nodes.document, page: str) -> None:
         heading.parent.insert(heading.parent.index(heading), latex(r"\Needspace*{20\baselineskip}"))
     for link in list(doctree.findall(addnodes.download_reference)):
         link.replace_self(nodes.Text(f"{link.astext()} from this page of the book's website."))
-    for table in doctree.findall(nodes.table):
+    for table in list(doctree.findall(nodes.table)):
         _fit(table)
     _name_chapters(app, doctree)
     _link_exercises(doctree)
@@ -44,9 +44,14 @@ def _fit(table: nodes.table) -> None:
     most = [
         _PADDING + max(sum(words) + _SPACE * len(words) for words in column) for column in columns
     ]
-    if sum(most) > _PAGE_WIDTH:
+    width: float = _PAGE_WIDTH
+    if sum(most) > width and sum(least) > 0.7 * width:  # too many columns for ordinary type
+        table.parent.insert(table.parent.index(table), latex(r"\begingroup\footnotesize"))
+        table.parent.insert(table.parent.index(table) + 1, latex(r"\par\endgroup"))
+        width = (width - 0.2 * _PADDING * len(least)) / 0.8
+    if sum(most) > width:
         wanted = [(high - low) ** 0.7 for low, high in zip(least, most, strict=True)]
-        spare = max(_PAGE_WIDTH - sum(least), 0) / (sum(wanted) or 1)
+        spare = max(width - sum(least), 0) / (sum(wanted) or 1)
         for specification, low, more in zip(specifications, least, wanted, strict=True):
             specification["colwidth"] = round(low + spare * more)
         table["classes"].append("colwidths-given")

@@ -12,6 +12,8 @@ from docutils import nodes
 from sphinx.application import Sphinx
 from sphinx.transforms import SphinxTransform
 
+from tools.pages import with_minus_signs
+
 # As in Pandoc, so that "$5 to $10" is no formula.
 _MATHS = re.compile(r"\$(?=\S)([^$]+)(?<=\S)\$(?!\d)")
 _NUMBER = re.compile(r"[^A-Za-z]*(e[-+]\d+|[A-Za-z]{1,3})?[^A-Za-z]*")
@@ -34,7 +36,7 @@ def table(head: Sequence[Sequence[str]], body: Sequence[Sequence[str]], stubs: i
 
 def _entry(text: str, classes: list[str]) -> nodes.entry:
     pieces = [
-        nodes.math(piece, piece) if place % 2 else nodes.Text(piece)
+        nodes.math(piece, piece) if place % 2 else nodes.Text(with_minus_signs(piece))
         for place, piece in enumerate(_MATHS.split(text))
     ]
     return nodes.entry("", nodes.paragraph("", "", *pieces), classes=classes)

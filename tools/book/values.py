@@ -1,6 +1,5 @@
 """The ``{eval}`` role, which quotes a computed value as plain text."""
 
-import re
 from ast import literal_eval
 from typing import Any
 
@@ -10,7 +9,7 @@ from myst_nb.ext.eval import eval_warning, retrieve_eval_data
 from sphinx.application import Sphinx
 from sphinx.util.docutils import SphinxRole
 
-_MINUS = re.compile(r"(?<![^\s(\[])-(?=[$\d])")  # Python prints a hyphen
+from tools.pages import with_minus_signs
 
 
 class Value(SphinxRole):
@@ -23,7 +22,7 @@ class Value(SphinxRole):
         except RetrievalError as error:
             return [], [eval_warning(f"{self.text}: {error}", document, self.lineno)]
         text = literal_eval(str(shown.data["text/plain"]))
-        return [nodes.Text(_MINUS.sub("−", text))], []
+        return [nodes.Text(with_minus_signs(text))], []
 
 
 def setup(app: Sphinx) -> dict[str, Any]:

@@ -17,3 +17,8 @@ def table(
     options = [f":widths: {' '.join(map(str, widths))}", ":class: longtable compact"]
     rule = "|---" * len(header) + "|"
     return "\n".join([f"~~~{{table}} {caption}", *options, "", head, rule, *body, "~~~"])
+
+
+def with_minus_signs(text: str) -> str:
+    """Python prints a negative number with a hyphen, after which a line may break."""
+    return re.sub(r"(?<![^\s(\[])-(?=[$\d])", "−", text)

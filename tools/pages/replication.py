@@ -1,13 +1,11 @@
 """The replication appendix, from the ledger: a page of verdicts, and a page for each paper."""
 
-import re
-
 from sphinx.errors import ExtensionError
 
 from frictions import WINGS, replication
 from frictions.replication import Erratum, Row
 from frictions.replication.report import cells, number_notes
-from tools.pages import as_text, table
+from tools.pages import as_text, table, with_minus_signs
 
 NAMES = {
     "plates": "Licence plates",
@@ -17,7 +15,6 @@ NAMES = {
     "saving": "Household saving",
     "procurement": "Highway procurement",
 }
-_MINUS = re.compile(r"^-(?=\d)")  # a line may break after a hyphen
 _FOLDS = {
     "reproduced": "Results that we reproduce",
     "differs": "Results for which we get another answer",
@@ -95,7 +92,7 @@ def _ledger(rows: list[Row]) -> str:
     notes = number_notes(rows)
     header = ["Where", "Quantity", "Published", "Ours", "Tolerance", "Status", "Note"]
     widths = [13, 33, 14, 13, 12, 13, 7]
-    lines = [[_MINUS.sub("−", cell) for cell in cells(row, notes)] for row in rows]
+    lines = [[*map(with_minus_signs, cells(row, notes))] for row in rows]
     # A column that is empty, or that only repeats the fold's title, is left out.
     hidden = {4} if not any(line[4] for line in lines) else set()
     hidden |= {5} if rows[0].kind == "model" else set()
