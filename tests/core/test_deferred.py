@@ -125,9 +125,9 @@ def test_a_kernel_travels_to_a_worker_by_name():
     assert pickle.loads(pickle.dumps(drugs.ladder.climb)) is drugs.ladder.climb
 
 
-def loads_numba(code, folder):
+def loads_numba(code, folder, always=""):
     program = f"{code}\nimport sys; print('numba' in sys.modules)"
-    environment = os.environ | {"NUMBA_CACHE_DIR": str(folder)}
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(folder), "FRICTIONS_COMPILE": always}
     return subprocess.check_output([sys.executable, "-c", program], env=environment) == b"True\n"
 
 
@@ -139,6 +139,11 @@ def test_a_first_result_does_not_wait_for_numba(wing, tmp_path):
 def test_a_users_compiled_code_can_call_a_kernel(tmp_path):
     code = "from numba import njit\nfrom frictions.drugs.ladder import normal_cdf\n"
     assert loads_numba(code + "assert njit(lambda x: 2 * normal_cdf(x))(0.0) == 1", tmp_path)
+
+
+def test_compiling_at_once_can_be_asked_for(tmp_path):
+    code = "from frictions.drugs.moments import taste_range; taste_range(0.0, 1.0, 1.0)"
+    assert [loads_numba(code, tmp_path, always) for always in ("", "1")] == [False, True]
 
 
 def test_more_work_is_compiled(tmp_path):

@@ -14,6 +14,8 @@ def setup(app: Sphinx) -> dict[str, Any]:
     # Kernels inherit these. The book's matrices are too small to gain from threads.
     os.environ.update(FRICTIONS_PROGRESS="0", OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
     os.environ.pop("MPLBACKEND", None)  # any backend but the notebook's would show no figures
+    # Every solver is compiled sooner or later, and the book's digits should not depend on when.
+    os.environ["FRICTIONS_COMPILE"] = "1"
     os.environ["PYTHONSTARTUP"] = str(Path(__file__).parents[1] / "kernel_startup.py")
     # Pages are trees of many long-lived nodes, which Python would search for garbage too often.
     gc.set_threshold(100_000)

@@ -2,9 +2,11 @@
 
 Compiling takes seconds in a new install, and even loading Numba takes longer than a small market
 does in plain Python. So a kernel that says what it costs runs as plain Python, until it has done
-enough work to repay the wait. Either way the same source runs.
+enough work to repay the wait. Either way the same source runs. ``FRICTIONS_COMPILE=1`` in the
+environment compiles every kernel at its first call; the book is built that way.
 """
 
+import os
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -19,7 +21,8 @@ from frictions.core import compiler
 Function = Callable[..., Any]
 
 _ALLOWANCE = 400_000  # microseconds of plain Python, for each kernel
-_form = ContextVar("form", default="either")
+_USUAL_FORM = "compiled" if os.environ.get("FRICTIONS_COMPILE") == "1" else "either"
+_form = ContextVar("form", default=_USUAL_FORM)
 
 
 def kernel(

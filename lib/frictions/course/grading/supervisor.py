@@ -20,7 +20,6 @@ from typing import IO, Any, NoReturn
 
 import psutil
 
-from frictions.core.compiled import running
 from frictions.course.grading import attempt
 from frictions.course.grading.jobs import KeyJob, Limits, NotebookJob, Outcome
 from frictions.course.sets.key import solve
@@ -199,10 +198,8 @@ def _take_standard_streams() -> tuple[IO[bytes], IO[bytes]]:
 
 
 if __name__ == "__main__":
-    # Compiling must not be put off past the warm-up, into a student's time.
-    with running("compiled"):
-        if sys.argv[1] == "once":
-            order, log = _take_standard_streams()
-            job, limits = pickle.load(order)
-            _work(job, limits, log)
-        serve(fork=sys.argv[1] == "fork")
+    if sys.argv[1] == "once":
+        order, log = _take_standard_streams()
+        job, limits = pickle.load(order)
+        _work(job, limits, log)
+    serve(fork=sys.argv[1] == "fork")

@@ -128,6 +128,7 @@ class Worker:
         environment |= {"MPLBACKEND": "Agg", "FRICTIONS_PROGRESS": "0", "LOKY_MAX_CPU_COUNT": "1"}
         environment |= dict.fromkeys(["FRICTIONS_SCRATCH", "IPYTHONDIR"], self._scratch.name)
         environment["PYTHONUTF8"] = "1"
+        environment["FRICTIONS_COMPILE"] = "1"  # in the warm-up, and not in a student's time
         if paths := environment.get("PYTHONPATH"):  # The worker runs in another folder.
             environment["PYTHONPATH"] = os.pathsep.join(
                 map(os.path.abspath, paths.split(os.pathsep))
