@@ -15,7 +15,7 @@ from frictions import WINGS
 
 def main() -> int:
     usual = (*WINGS, "files", "book")
-    parts = (*usual, "grading")  # otter takes half an hour, so grading runs on request
+    parts = (*usual, "grading")  # otter takes minutes, so grading runs on request
     parser = argparse.ArgumentParser(prog="python -m benchmarks")
     parser.add_argument(
         "parts", nargs="*", help=f"any of {', '.join(parts)} (default: all but grading)"

@@ -2,7 +2,8 @@
 
 Both grade the plates set, whole commands included; one notebook in four is blank and the rest are
 solved. Otter gets a plain autograder of its own with the same checks, and each student's expected
-values for free, while our time includes running the key to find them.
+values for free, while our time includes running the key to find them. Otter starts afresh for each
+notebook, so it grades only the first 20, and its time is scaled up to the whole class.
 """
 
 import csv
@@ -26,6 +27,7 @@ from frictions.course.sets.personal import own_numbers
 from frictions.course.sets.source import ProblemSet, read
 
 SET = Path(__file__).parent.parent / "exercises" / "plates.md"
+_BY_OTTER = 20
 _HEAD = """\
 import os, pickle
 from otter.test_files import test_case
@@ -51,10 +53,13 @@ def measure(submissions: int = 100) -> dict[str, Any]:
         folder = Path(scratch)
         assign(problems, students[3::4], folder / "work")
         assign(problems, sorted({*students} - {*students[3::4]}), folder / "work", solved=True)
-        _prepare_otter(problems, students, folder)
+        _prepare_otter(problems, sample := students[:_BY_OTTER], folder)
         ours = _timed(lambda: _ours(folder, cpu_count(), "ours.csv"))
         one_job = _timed(lambda: _ours(folder, 1, "one-job.csv"))
-        otter = _timed(lambda: [_otter(folder, student) for student in students])
+        otter = _timed(lambda: [_otter(folder, student) for student in sample])
+    for clock in ("seconds", "cpu"):
+        otter[clock] *= submissions / len(sample)
+    agrees = ours["scores"] == one_job["scores"] and ours["scores"][:_BY_OTTER] == otter["scores"]
     return {
         "submissions": submissions,
         "cores": cpu_count(),
@@ -65,7 +70,7 @@ def measure(submissions: int = 100) -> dict[str, Any]:
         "otter_cpu_seconds": otter["cpu"],
         "ratio": otter["seconds"] / ours["seconds"],
         "one_job_ratio": otter["seconds"] / one_job["seconds"],
-        "agrees": ours["scores"] == one_job["scores"] == otter["scores"] and any(ours["scores"]),
+        "agrees": agrees and any(ours["scores"]),
     }
 
 

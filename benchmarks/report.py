@@ -7,7 +7,7 @@ RECORD = Path(__file__).with_name("results.json")
 SECTIONS = ("races", "scales", "firsts", "budgets", "grading")
 
 _GRADERS = {
-    "otter": "otter run, one by one",
+    "otter": "otter run, one by one (scaled from 20)",
     "one_job": "frictions grade, one core",
     "ours": "frictions grade, every core",
 }
