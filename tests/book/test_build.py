@@ -12,7 +12,7 @@ import yaml
 from sphinx.builders import Builder
 
 from tests.book.contents import ROOT
-from tools import pdf
+from tools import forks, pdf
 from tools.book.parallel import can_take_over
 
 pytestmark = pytest.mark.slow
@@ -118,6 +118,17 @@ def test_pages_are_read_side_by_side_only_while_sphinx_is_as_we_know_it():
     assert can_take_over(Builder.__new__(Builder))
     assert not can_take_over(Changed())
     assert not can_take_over(object())
+
+
+@pytest.mark.skipif(forks.workers() == 1, reason="pages are read one after another here")
+def test_kernels_side_by_side_need_no_ports_and_leave_no_sockets(book):
+    library = "from ipykernel.kernelapp import IPKernelApp as Kernel\n"
+    library += "answer = f'{Kernel.instance().transport} at {Kernel.instance().ip}'"
+    assert build(book, library).returncode == 0
+    page = (book / "_build/html/chapters/one.html").read_text()
+    (sockets,) = map(Path, re.findall(r"The answer is ipc at (\S+)\.<", page))
+    assert sockets.is_absolute()
+    assert not list(sockets.parent.glob(f"{sockets.name}*"))
 
 
 def test_pdf_names_the_missing_packages(monkeypatch, capsys):
