@@ -5,7 +5,7 @@ own parameter, which ranking by current income does not recover.
 """
 
 from collections.abc import Callable
-from functools import cache, partial
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -34,14 +34,14 @@ def _population() -> pd.DataFrame:
     return _panel(_LARGE, 1)
 
 
-def _gaps(panel: pd.DataFrame, method: str, weights: str | None, large: bool) -> Ends:
+def _gaps(panel: pd.DataFrame, method: str, large: bool) -> Ends:
     binary = method == "probit"
     fit = saving.estimate(
         panel.query("wave == 2"),
         method=method,
         outcome="constrained" if binary else "saving_rate",
         controls=["age"],
-        weights=weights,
+        weights="weight",
         bootstrap=50 if method == "median" and not large else 0,
         seed=0,
         **({} if large else _PLACE),
@@ -93,13 +93,18 @@ def _normal(estimate: float, error: float) -> tuple[float, float]:
     return estimate - 1.96 * error, estimate + 1.96 * error
 
 
-def _study(estimator: str, design: str, find: Callable[..., Ends], samples: int = 400) -> Study:
-    truth = cache(lambda: find(_population(), large=True))
+@cache
+def _truth(find: Callable[..., Ends], **options: str) -> Ends:
+    return find(_population(), large=True, **options)
 
+
+def _study(
+    estimator: str, design: str, find: Callable[..., Ends], samples: int = 400, **options: str
+) -> Study:
     def once(rng: np.random.Generator) -> dict[str, Interval]:
-        found = find(_panel(_SURVEY, rng), large=False)
+        found, truth = find(_panel(_SURVEY, rng), large=False, **options), _truth(find, **options)
         return {
-            name: Interval(low, high, sum(truth()[name][:2]) / 2, any(warned))
+            name: Interval(low, high, sum(truth[name][:2]) / 2, any(warned))
             for name, (low, high, *warned) in found.items()
         }
 
@@ -108,14 +113,9 @@ def _study(estimator: str, design: str, find: Callable[..., Ends], samples: int 
 
 
 STUDIES = [
-    _study(
-        "estimate",
-        "weighted median, 50 draws of counties",
-        partial(_gaps, method="median", weights="weight"),
-        200,
-    ),
-    _study("estimate", "weighted mean", partial(_gaps, method="mean", weights="weight")),
-    _study("estimate", "weighted probit", partial(_gaps, method="probit", weights="weight")),
+    _study("estimate", "weighted median, 50 draws of counties", _gaps, 200, method="median"),
+    _study("estimate", "weighted mean", _gaps, method="mean"),
+    _study("estimate", "weighted probit", _gaps, method="probit"),
     _study("difference_in_differences", "weighted", _leaving),
     _study("balance", "weighted", _balance),
     _study("county_regression", "24 province clusters", _county),
