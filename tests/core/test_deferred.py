@@ -25,11 +25,11 @@ def deferring(monkeypatch):
     """Kernels as in a new install, with no end to their allowance."""
     monkeypatch.setattr(compiled, "_ALLOWANCE", inf)
     monkeypatch.setattr(compiler, "is_at_hand", lambda _: False)
-    for each in gc.get_objects():
-        if type(each) is compiled.Kernel:
-            monkeypatch.setattr(each, "_spent", 0.0)
+    kernels = [each for each in gc.get_objects() if type(each) is compiled.Kernel]
+    for each in kernels:
+        monkeypatch.setattr(each, "_spent", 0.0)
     with running("either"):
-        yield
+        yield kernels
 
 
 @pytest.fixture
@@ -46,23 +46,42 @@ def each_way(deferring, monkeypatch):
     return results
 
 
+@pytest.fixture
+def three_ways(each_way, deferring, monkeypatch):
+    """A function's results if never compiled, compiled partway, and compiled from the start."""
+
+    def results(function):
+        plain, fast = each_way(function)
+        partway = max(each._spent for each in deferring) / 2
+        monkeypatch.setattr(compiled, "_ALLOWANCE", partway)
+        for each in deferring:
+            each._spent = 0.0
+        mixed = function()
+        assert max(each._spent for each in deferring) >= partway > 0
+        return plain, mixed, fast
+
+    return results
+
+
 @pytest.mark.parametrize("market", [TWO_TYPES, NESTED, FULL, replace(TWO_TYPES, taste_scale=0.05)])
-def test_cars(market, each_way):
+def test_cars(market, three_ways):
     def solved():
         result = cars.solve(market, [6] * len(market.cars))
         return np.concatenate([*result.prices, result.welfare, result.no_car])
 
-    np.testing.assert_allclose(*each_way(solved), rtol=1e-10)
+    *others, fast = three_ways(solved)
+    np.testing.assert_allclose(others, [fast] * 2, rtol=1e-10)
 
 
 @pytest.mark.parametrize("elasticity", [0.4, 1, 2])
 @pytest.mark.parametrize("tax", [0, 0.2])
-def test_houses(elasticity, tax, each_way):
+def test_houses(elasticity, tax, three_ways):
     def solved():
         result = housing.solve(ladder(7, elasticity, transaction_tax=tax))
         return np.r_[result.prices, result.trade_share]
 
-    np.testing.assert_allclose(*each_way(solved), rtol=1e-12)
+    *others, fast = three_ways(solved)
+    np.testing.assert_allclose(others, [fast] * 2, rtol=1e-12)
 
 
 @pytest.mark.parametrize("market", [drugs.Market(), drugs.Market(observable=True)])
@@ -146,7 +165,14 @@ def test_compiling_at_once_can_be_asked_for(tmp_path):
     assert [loads_numba(code, tmp_path, always) for always in ("", "1")] == [False, True]
 
 
-def test_more_work_is_compiled(tmp_path):
-    code = "from frictions.procurement.shocks import between\n"
-    assert loads_numba(code + "for _ in range(9000): between(0., 1., .2, .5)", tmp_path)
+@pytest.mark.parametrize(
+    "work",
+    [
+        "for _ in range(9000): procurement.shocks.between(0., 1., .2, .5)",
+        "for _ in range(200): cars.solve(cars.Market())",
+        "for _ in range(200): housing.solve(housing.lognormal_market())",
+    ],
+)
+def test_more_work_is_compiled(work, tmp_path):
+    assert loads_numba(f"from frictions import cars, housing, procurement\n{work}", tmp_path)
     assert any(tmp_path.rglob("*.nbi"))
