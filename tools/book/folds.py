@@ -46,8 +46,9 @@ def _gather_solutions(doctree: nodes.document) -> None:
     solutions = list(doctree.findall(solution_node))
     exercises = {each["label"]: each for each in doctree.findall(exercise_enumerable_node)}
     for section in doctree.findall(nodes.section):
-        for solution in section.findall(solution_node) if "docname" in section else ():
-            solution["page"] = section["docname"]
+        if "docname" in section:
+            for solution in section.findall(solution_node):
+                solution["page"] = section["docname"]
     if solutions:
         doctree += latex(r"\chapter{Solutions to the exercises}")
     for number, solution in enumerate(solutions):

@@ -225,7 +225,7 @@ def _stack(
         frame["se"] = [error[stressed] for error in errors]
     frame["nobs"] = [fit.nobs for fit in fits.values()]
     doubted = [label for label, fit in fits.items() if DOUBT in "".join(fit.notes)]
-    note = f"Few clusters count, so intervals may cover too seldom, in: {'; '.join(doubted)}."
+    note = f"Few clusters count, so intervals may {DOUBT}, in: {'; '.join(doubted)}."
     return _combine(frame, fits.values(), data, weights, *([note] if doubted else []))
 
 
